@@ -1,7 +1,6 @@
 """The searches for admissible sets of scalars: the exhaustive one, and the local."""
 
 import hashlib
-import math
 import os
 import time
 from collections.abc import Iterable
@@ -10,7 +9,7 @@ from itertools import permutations
 from typing import Any
 
 from capcheck.runtime import progress
-from capcheck.runtime.errors import CapError, integer
+from capcheck.runtime.errors import CapError, integer, positive
 from capcheck.runtime.tasks import Runner, poll
 from capgen.digitsets import exhaustive, local
 from capgen.digitsets.admissibility import is_admissible
@@ -56,10 +55,8 @@ def search_scalars(
         found = _exhaustive(p, runner, checkpoint)
     elif runner.executor is not None or checkpoint is not None:
         raise CapError("A scheduler and a checkpoint do not serve the local search for scalars. Drop them.")
-    elif not isinstance(seconds, int | float) or not 0 < seconds < math.inf:
-        raise CapError(f"seconds must be a positive number, but it is {seconds!r}.")
     else:
-        found = _heuristic(p, seconds, integer("seed", seed, 0), runner)
+        found = _heuristic(p, positive("seconds", seconds), integer("seed", seed, 0), runner)
     size = max(map(len, found))
     classes = sorted(map(list, {least_image(p, digits) for digits in found if len(digits) == size}))
     for digits in classes:  # once more, by other code
@@ -82,15 +79,14 @@ def _exhaustive(p: int, runner: Runner, checkpoint: str | os.PathLike[str] | Non
     starts = exhaustive.starts(p)
     job = {"work": "digits search", "q": p, "starts": hashlib.sha256(repr(starts).encode()).hexdigest()}
     with runner.resuming(checkpoint, job) as resuming:
-        # A set in hand lets every task skip what cannot match it.
+        # A set in hand lets every task skip what cannot match it. One digit more saves a quarter of the time.
         walk = local.Walk(p, 0, 0)
-        for _ in range(1 if p < 47 else 30):
+        for _ in range(min(100, 1 + _EXHAUSTIVE_SECONDS.get(p, 0) // 10)):
             walk.advance(500)
         results = resuming.run(exhaustive.largest_above, (p, len(walk.best)), starts, "Searching")
         found = [[digit for digit in range(p) if mask >> digit & 1] for masks in results for mask in masks]
-    if least_image(p, walk.best) not in map(tuple, found) and len(walk.best) >= max(
-        map(len, found), default=0
-    ):
+    known, largest = least_image(p, walk.best), max(map(len, found), default=0)
+    if len(known) >= largest and known not in map(tuple, found):
         raise RuntimeError("the search missed a known set")
     return found
 
