@@ -65,10 +65,9 @@ def cli(capsys, tmp_path, monkeypatch):
 @pytest.fixture
 def samples():
     """A folder of other projects' published point files, which their licences keep out of this one."""
-    folder = Path(os.environ.get("CAPGEN_SAMPLES", ROOT.parent / "shared" / "samples"))
-    if not folder.is_dir():
+    if not (folder := os.environ.get("CAPGEN_SAMPLES")):
         pytest.skip("the published sample files are absent; set CAPGEN_SAMPLES to their folder")
-    return folder
+    return Path(folder)
 
 
 @pytest.fixture(scope="session")

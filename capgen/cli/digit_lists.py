@@ -2,7 +2,7 @@
 
 import os
 import re
-from pathlib import Path
+from contextlib import suppress
 from typing import Any
 
 from capcheck.runtime.errors import CapError
@@ -42,12 +42,12 @@ def _from_file(flag: str, name: str, q: int, k: int | None) -> list[Any]:
     import capgen
     from capcheck.certificate import MOST_DIGITS
 
-    if (path := Path(name)).is_file() and os.access(path, os.R_OK) and path.stat().st_size < _LONGEST_LIST:
-        text = path.read_bytes().decode("utf-8-sig", "replace").strip()
-        if text and _ONE_LINE_OR_COLONS.fullmatch(text) and (":" in text or text.splitlines() == [text]):
-            if re.search(r"(^|,)\s*(,|$)", text):
-                raise CapError(f"{name} has an empty entry beside a comma. Fill it in, or drop the comma.")
-            return _listed(flag, text, q)
+    if text := _list_in(name):
+        if re.search(r"(^|,)\s*(,|$)", text):
+            raise CapError(
+                f"{name} has an empty entry beside a separator. Fill it in, or drop the separator."
+            )
+        return _listed(flag, text, q)
     try:
         points = capgen.load(name, q=q, n=k, projective=False)
     except CapError as error:
@@ -55,3 +55,21 @@ def _from_file(flag: str, name: str, q: int, k: int | None) -> list[Any]:
     if points.size > MOST_DIGITS:
         raise CapError(f"{name} has {points.size:,} digits, but {flag} takes up to {MOST_DIGITS:,}.")
     return list(points.rows().tolist())
+
+
+def _list_in(name: str) -> str | None:
+    """Return the text of a file that is one list. A stream can be read only once, so it is left to `load`."""
+    from capgen.formats.binary.kinds import kind_of
+    from capgen.formats.source import open_source, size_of
+    from capgen.formats.text.decoding import read_text
+
+    if not os.path.isfile(name):
+        return None
+    with suppress(CapError), open_source(name) as file:  # `load` reports it
+        if size_of(file) < _LONGEST_LIST and kind_of(file) == "text":
+            text = read_text(file).strip()
+            text = text if "," in text else text.replace(";", ",")
+            in_rows = "\n" in text or ("," in text and re.search(r"[0-9]\s+[0-9]", text))  # as in [0 1; 2 3]
+            if _ONE_LINE_OR_COLONS.fullmatch(text) and (":" in text or not in_rows):
+                return text
+    return None

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -54,7 +54,6 @@ def search(
     """
     import capgen
     from capcheck.runtime.cluster import connect
-    from capgen.formats.atomic import check_target
     from capgen.formats.export import format_of
 
     if seconds is not None and not heuristic:
@@ -62,10 +61,9 @@ def search(
     if seconds is not None and tasks is not None:
         raise CapError("--seconds and --tasks each say when to stop. Give one of them.")
     kind = format_of(out, default="text") if out else None
-    if out and check_target(out, force=force) == (checkpoint and checkpoint.resolve()):
-        raise CapError("The digits would replace the checkpoint. Give -o another name.")
-    named = start is None or start in ("bose", "powers", "caps", "nothing")
-    given = start if named else digit_list("--start", start, q, k)
+    if out:
+        options.check_output(out, checkpoint, force=force)
+    given = None if start is None else _start(start, q, k)
     with connect(scheduler) as client:
         grace.granted = grace.awaited = k > 1
         try:
@@ -97,14 +95,25 @@ def search(
     return 128 + grace.signal if grace.signal else output.UNDECIDED if missed else output.YES
 
 
+def _start(text: str, q: int, k: int) -> str | list[Any] | None:
+    from capgen.search.digits.origins import NAMES
+
+    if text in NAMES:
+        return text
+    if text.isalpha() and not Path(text).exists():
+        raise CapError(f"--start takes {', '.join(NAMES)} or a file, but {text[:60]!r} is none of these.")
+    return digit_list("--start", text, q, k)
+
+
 def _lines(found: "DigitSearch", seed: int, shown: bool) -> list[str]:
     q, size = found.q, found.max_size
     if found.k > 1:
-        rate, edel = size ** (1 / found.k), (q**4 + q**2 - 1) ** (1 / 6)
+        from capgen.constructions.edel import edel_rate
+
         return [
             f"Local search proves no maximum. It found {size:,} admissible digits in GF({q})^{found.k}.",
             *["  " + ",".join(":".join(map(str, digit)) for digit in found.classes[0])] * shown,
-            f"Their rate is {rate:.4f}, and Edel's is {edel:.4f}.",
+            f"Their rate is {size ** (1 / found.k):.4f}, and Edel's is {edel_rate(q):.4f}.",
             f"To find them again: --seed {seed} --tasks {found.tasks}.",
         ]
     classes = f"{len(found.classes):,} affine class{'es' * (len(found.classes) > 1)}"

@@ -19,7 +19,6 @@ CHECK_EXAMPLES = (
     "digits check -q 11 --digits 0,1,4,5,9 --fixed 1,5,9 --sweep 10",
     "digits check -q 5 -k 3 --certificate proof.json",
 )
-_LARGEST_CERTIFICATE = 2**26
 
 
 def check(
@@ -124,16 +123,11 @@ def verify(
     """
     from capcheck.certificate import verify_certificate
     from capgen.digitsets.pair import DigitPair
-    from capgen.formats.source import open_source
+    from capgen.formats.json_file import read_json
 
     try:
-        with open_source(file) as stream:
-            document = json.loads(stream.read(_LARGEST_CERTIFICATE), parse_int=lambda text: int(text[:4000]))
+        document = read_json(file, "Write it with `capgen digits check --certificate`.")
         admissible = verify_certificate(document)
-    except (ValueError, RecursionError):
-        raise CapError(
-            f"{file} is not whole JSON. Write it with `capgen digits check --certificate`."
-        ) from None
     except CapError as error:
         raise CapError(f"{file}: {error}") from None
     pair = DigitPair.of(document["p"], document["digits"], document["fixed"])

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from capcheck.runtime.errors import CapError, integer
+from capcheck.runtime.errors import integer
 from capcheck.runtime.quantities import byte_size, counted
 from capgen.cli import describe, options, output
 from capgen.cli.reading import Reading, with_reading
@@ -58,15 +58,13 @@ def search(
     import capgen
     from capcheck.runtime.cluster import connect
     from capcheck.runtime.tasks import Runner
-    from capgen.formats.atomic import check_target
     from capgen.formats.export import format_of, write_and_reopen
     from capgen.literature.published import published_data
     from capgen.search.caps import Search
     from capgen.search.request import checked_goal
 
     format_of(out, default="hdf5")  # what cannot be written is refused before the search
-    if check_target(out, force=force) == (checkpoint and checkpoint.resolve()):
-        raise CapError("The cap would replace the checkpoint. Give -o another name.")
+    options.check_output(out, checkpoint, force=force)
     given = None if start is None else reading.load(start)
     space = reading.space() if given is None else given.space
     goal = checked_goal(space, given, group, smallest, integer("seed", seed, 0))

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from capgen.comparison.bounds import slice_rank_rate
+from capgen.constructions.edel import edel_rate
 from capgen.digitsets.catalogue import PRIMES, PROVED_MAXIMAL, catalogued
 from capgen.digitsets.vectors import vector_counts
 
@@ -23,7 +24,7 @@ def digit_table() -> list[dict[str, Any]]:
     rows = []
     for pair in filter(None, map(catalogued, PRIMES)):
         p, rate = pair.q, len(pair.digits)
-        edel = (p**4 + p**2 - 1) ** (1 / 6)
+        edel = edel_rate(p)
         rows.append(
             {
                 "q": p,

@@ -17,6 +17,11 @@ from capgen.constructions.words import Rule, Table, Union, prefixed
 SOURCE = "Edel and Bierbrauer 1999; Edel 2004"
 
 
+def edel_rate(q: int) -> float:
+    """Return lim size^(1/n) for the products of the affine cap."""
+    return (q**4 + q**2 - 1) ** (1 / 6)
+
+
 def _split(space: Space) -> Split:
     field, q = field_of(space), space.q
     norm = norm_of(field)

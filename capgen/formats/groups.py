@@ -17,8 +17,8 @@ from capcheck.runtime.errors import CapError, integer
 from capgen.cap import Cap
 from capgen.formats import writers
 from capgen.formats.atomic import PathLike, check_target, whole_file
+from capgen.formats.json_file import read_json
 
-_LARGEST_FILE = 2**26
 _FORM = 'Write {"space": "PG(5,7)", "generators": [{"matrix": [[...]], "frobenius": 0}]}.'
 _GAP_GROUP = """\
 # G is the group that the maps induce on the points, which are the columns of H.
@@ -35,13 +35,7 @@ def read_group(group: Any, space: Space) -> list[Map]:
     if not isinstance(group, str | os.PathLike):
         return _maps(group, space)
     try:
-        with open(group, "rb") as file:
-            content = json.loads(file.read(_LARGEST_FILE), parse_int=lambda text: int(text[:100]))
-        return _maps(content, space)
-    except OSError as error:
-        raise CapError(f"Cannot read the group {group}: {error.strerror}. Check the name.") from None
-    except (ValueError, RecursionError):
-        raise CapError(f"The group {group} is not whole JSON. {_FORM}") from None
+        return _maps(read_json(os.fspath(group), _FORM), space)
     except CapError as error:
         raise CapError(f"{group}: {error}") from None
 

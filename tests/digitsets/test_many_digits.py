@@ -122,14 +122,25 @@ def test_a_solver_that_fails_gives_no_verdict(monkeypatch):
         check_digits(211, digits=range(200))
 
 
-@pytest.mark.parametrize("text", ["0,1,3,4,5", "{0, 1, 3, 4, 5}\r\n", "0\n1\n3\n4\n5\n", "0 1 3 4 5"])
-def test_scalars_from_a_file(cli, tmp_path, text):
-    (tmp_path / "d.txt").write_bytes(text.encode())
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    "text", ["0,1,3,4,5", "{0, 1, 3, 4, 5}\r\n", "0\n1\n3\n4\n5\n", "0 1 3 4 5", "0;1;3;4;5"]
+)
+def test_scalars_from_a_file(cli, tmp_path, text, encoding):
+    (tmp_path / "d.txt").write_bytes(text.encode(encoding))
     assert cli("digits", "check", "-q", 11, "--digits", "d.txt", "--json").json["digits"] == [0, 1, 3, 4, 5]
 
 
 @pytest.mark.parametrize(
-    "text", ["0:1,2:2,4:0", "0:1\n2:2\n4:0\n", "0 1\n2 2\n4 0\n", "x,y\n0,1\n2,2\n4,0", "01 22 40"]
+    "text",
+    [
+        "0:1,2:2,4:0",
+        "0:1\n2:2\n4:0\n",
+        "0 1\n2 2\n4 0\n",
+        "x,y\n0,1\n2,2\n4,0",
+        "01 22 40",
+        "[0 1; 2 2; 4 0]",
+    ],
 )
 def test_vectors_from_a_file(cli, tmp_path, text):
     (tmp_path / "d.txt").write_text(text)
@@ -145,7 +156,19 @@ def test_vectors_from_a_file(cli, tmp_path, text):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "0,,3", "0 1\n2", "0 1 2 3\n2 2 4 1\n", "0 1\n0 1\n3 3\n", "0 1\n2 7\n3 3\n", None]
+    "text",
+    [
+        "",
+        "0,,3",
+        "0,1;2,3",
+        "0 1, 2 3",
+        "[0 1; 2 3]",
+        "0 1\n2",
+        "0 1 2 3\n2 2 4 1\n",
+        "0 1\n0 1\n3 3\n",
+        "0 1\n2 7\n3 3\n",
+        None,
+    ],
 )
 def test_a_doubtful_file_gets_no_verdict(cli, tmp_path, text):
     if text is not None:

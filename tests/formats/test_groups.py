@@ -38,6 +38,7 @@ def test_a_group_file(with_group, content, encoding):
     [
         ("{", "not whole JSON"),
         ("[" * 10**5, "not whole JSON"),
+        ('[{"matrix": [], "frobenius": %s}]' % ("1" * 5000), "over 4,000 digits"),
         ("7", "no list of generators"),
         ({"matrix": SHIFT}, "no list of generators"),
         ({"space": "AG(2,5)", "generators": []}, "is on AG(2,5)"),
@@ -64,5 +65,5 @@ def test_the_polynomial_must_be_that_of_the_points():
     with pytest.raises(CapError, match="another polynomial"):
         capgen.validate([], space=space, group=group)
     assert capgen.validate([], space=space, group=group | {"polynomial": "x^2 + 1"})
-    with pytest.raises(CapError, match="Cannot read the group"):
+    with pytest.raises(CapError, match=r"absent\.json: Cannot read it"):
         capgen.validate([], space=space, group="absent.json")

@@ -12,5 +12,5 @@ def library(module: str, what: str) -> Any:
     except ImportError:
         raise CapError(
             f"This is {what}, for which capgen needs {module.partition('.')[0]}. "
-            "Install it with pip install 'capgen[formats]', or save the points as CSV."
+            "Save the points as CSV, or in capgen's folder run: pip install '.[formats]'"
         ) from None

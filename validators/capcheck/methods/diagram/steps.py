@@ -36,7 +36,7 @@ class Level(NamedTuple):
     counters: np.ndarray
 
 
-def key_of(nodes: list[int]) -> int:
+def state_key(nodes: list[int]) -> int:
     key = sum(node << (1 + NODE_BITS * role) for role, node in enumerate(nodes))
     return key - (key >> 63 << 64)
 

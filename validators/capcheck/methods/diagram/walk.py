@@ -23,8 +23,8 @@ from capcheck.methods.diagram.steps import (
     Graph,
     Level,
     advance,
-    key_of,
     rehash,
+    state_key,
 )
 from capcheck.passes.paths import Paths
 from capcheck.runtime import machine
@@ -62,7 +62,7 @@ class Walk:
         self._field, self._room, self._count, self._share = field.tables, room, count, share
         self._least = _LEAST_STATES + min(q, len(edges))  # room for all edges of a node
         self._width = paths.space.width
-        self._levels = {0: _level(np.array([[key_of(roots or [root] * 3), 1, 0, 0]]), 1, 1)}
+        self._levels = {0: _level(np.array([[state_key(roots or [root] * 3), 1, 0, 0]]), 1, 1)}
         self._began = {0: 0}  # the steps at which each level began to be extended
         self._top = self._depth = 0  # the levels above the top are done with
         self.steps, self.done = 10 * q, False
