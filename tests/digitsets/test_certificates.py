@@ -4,10 +4,13 @@ import subprocess
 import sys
 from itertools import permutations, product
 
+import numpy as np
 import pytest
 
+from capcheck import certificate
 from capcheck.certificate import checksum
 from capgen import CapError, check_digits, verify_certificate
+from capgen.digitsets.progressions import equation_classes
 from conftest import ROOT
 
 PROOF, REFUTATION = (
@@ -121,6 +124,37 @@ def test_no_class_of_equations_can_be_left_out(p):
 )
 def test_the_digits_must_be_distinct_vectors_of_one_space(digits, holds):
     assert outcome(signed(5, digits, [], admissible=True, equations=[])) is holds
+
+
+@pytest.mark.parametrize(("p", "k"), [(7, 1), (5, 2), (3, 3)])
+def test_the_checker_lists_every_progression(p, k):
+    digits = np.random.default_rng(0).permutation(list(product(range(p), repeat=k)))[:12]
+    expected = [
+        [b, r, s, t]
+        for b in sorted(members[0] for members in equation_classes(p))
+        for r, s, t in permutations(range(len(digits)), 3)
+        if not ((digits[r] - digits[t] + b * (digits[s] - digits[t])) % p).any()
+    ]
+    assert sorted(np.vstack(list(certificate.progressions(p, digits))).tolist()) == expected != []
+
+
+@pytest.mark.parametrize(("last", "expected"), [(2, False), (3, None)])
+def test_a_progression_holds_in_every_coordinate(last, expected):
+    digits = [[0, 0], [1, 1], [2, last]]
+    assert outcome(signed(5, digits, [], admissible=False, b=3, progressions=[[*digits, 1]])) is expected
+
+
+@pytest.mark.parametrize(
+    ("digits", "fixed", "u", "message"),
+    [
+        ([[]], [], [], "out of range"),
+        ([0, [1, 1]], [], [], "differ in length"),
+        ([0, 1], [0, 1], [1], "match"),
+    ],
+)
+def test_a_fault_of_shape_is_named(digits, fixed, u, message):
+    with pytest.raises(CapError, match=message):
+        verify_certificate(signed(5, digits, fixed, admissible=True, equations=[{"b": 3, "u": u, "v": u}]))
 
 
 def test_the_limit_on_digits():
