@@ -1,7 +1,9 @@
 """The search for digit sets, as whole processes."""
 
+import numpy as np
 import pytest
 
+import capgen
 from helpers import start
 from measure import command, timed
 
@@ -61,8 +63,13 @@ def test_vectors(benchmark, figure, p, k, size):
     figure(f"{size} digits of GF({p})^{k}: the slowest of seeds 0 to 4", max(times), "s", at_most=60)
 
 
-def test_thousands_of_digits(benchmark, figure, tmp_path):
-    line = "digits", "check", "-q", 89, "-k", 3, "--certificate", tmp_path / "proof.json", "--json"
+@pytest.mark.parametrize("p", [89, 149])
+def test_thousands_of_digits(benchmark, figure, tmp_path, p):
+    """The catalogue's digits, and beyond it Bose's cap with a further point."""
+    np.savetxt(tmp_path / "digits.txt", [*capgen.bose_cap(capgen.AG(3, p)).rows(), [0, 0, 1]], "%d")
+    digits = ("-k", 3) if p < 100 else ("--digits", tmp_path / "digits.txt")
+    line = "digits", "check", "-q", p, *digits, "--certificate", tmp_path / "proof.json", "--json"
     seconds, checked = timed(benchmark, lambda: command(*line), 1)
     seconds += command("digits", "verify", tmp_path / "proof.json").seconds
-    figure(f"{len(checked.json['digits']):,} digits of GF(89)^3: check and verify", seconds, "s", at_most=60)
+    name = f"{len(checked.json['digits']):,} digits of GF({p})^3: check and verify"
+    figure(name, seconds, "s", at_most=60 if p < 100 else None)

@@ -60,7 +60,7 @@ def test_the_manual(cli, tmp_path, page):
             assert not shown or doctest.OutputChecker().check_output(shown, got, flags), (command, got)
     session = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, None, 0)
     assert doctest.DocTestRunner().run(session).failed == 0
-    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
+    for target in re.findall(r'(?:\]\(|src=")(?!http)([^)#"]+)', page.read_text("utf-8")):
         assert (page.parent / target).exists(), target
 
 
@@ -72,6 +72,8 @@ def test_the_tables_of_families_and_sizes_are_current():
         size = capgen.best_cap(getattr(capgen, name[:2])(*map(int, re.findall(r"\d+", name)))).size
         standing = "\\*\\*above" if size > entry.size else "below" if size < entry.size else "(level|optimal)"
         assert re.search(re.escape(f"| {name} | {size:,} | {entry.size:,} | ") + standing, page), name
+    claim = f"In {page.count('**above**')} of the {len(published_sizes())} spaces"
+    assert claim in PAGES[0].read_text("utf-8") and "| below |" not in page
     rows = re.findall(r"^\| (AG|PG)\((\d+),q\) \|(.*)\|$", page, re.MULTILINE)
     assert len(rows) > 10
     for kind, n, cells in rows:

@@ -51,7 +51,10 @@ def _from_file(flag: str, name: str, q: int, k: int | None) -> list[Any]:
     try:
         points = capgen.load(name, q=q, n=k, projective=False)
     except CapError as error:
-        raise CapError(f"{error} A file for {flag} has a digit in each row.") from None
+        lacking = f" That does not apply to {flag}." * ("--" in str(error))
+        raise CapError(
+            f"{error}{lacking} A file for {flag} has one digit in each row, and no more."
+        ) from None
     if points.size > MOST_DIGITS:
         raise CapError(f"{name} has {points.size:,} digits, but {flag} takes up to {MOST_DIGITS:,}.")
     return list(points.rows().tolist())

@@ -27,9 +27,11 @@ class Comparison:
     Each of `rows` is a dictionary with n, family, size, rate = size^(1/n) and exponent = log_q(rate).
     In each dimension the largest comes first. `bounds` are alike, with the name of an upper bound under
     "bound". `published` has the largest that we saw published: n, size, credit, year, source, refereed and
-    second_hand. A digit cap leads where it is
-    larger than the cap of every other family but "best", which contains it. It first does so at
-    `digits_first_lead`, and in every compared dimension from `digits_stay_ahead` on; or these are None.
+    second_hand.
+
+    A digit cap leads where it is larger than the cap of every other family but "best", which contains it.
+    It first does so at `digits_first_lead`, and in every compared dimension from `digits_stay_ahead` on; or
+    these are None.
 
     >>> [(row["family"], row["size"]) for row in compare(23, 9).rows][:2]
     [('best', 148315201), ('edel', 148315201)]

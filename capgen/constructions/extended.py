@@ -61,10 +61,8 @@ class _ExtendedWords(Automaton):
     def _after(self, state: State, within: tuple[bool, ...], left: int) -> tuple[State, int]:
         """Read a letter that lies `within` some of A₀, A₁, A₂. Return the state and its endings."""
         (alive, past, zeros), (in0, in1, in2) = state, within
-        (later, rest), b0, b1 = (
-            divmod(left - 1, self._m),
-            *(OneOfA0.endings(p, self._m) for p in (False, True)),
-        )
+        later, rest = divmod(left - 1, self._m)
+        b0, b1 = OneOfA0.endings(False, self._m), OneOfA0.endings(True, self._m)
         having = self._having[self._k - 1 - later]
         zero = alive & having[0] * (in2 if past else in0 or (in1 and rest > 0))
         other = alive & (having[1] * in1 | having[2] * in2)

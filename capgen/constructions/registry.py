@@ -134,7 +134,7 @@ def edel_cap(space: Space) -> Cap:
 
 
 def best_cap(space: Space) -> Cap:
-    """Return the largest cap that capgen can build in a space. Larger ones are known in many spaces.
+    """Return the largest cap that capgen can build in a space. Larger ones may be known.
 
     >>> from capgen import PG
     >>> best_cap(PG(7, 5))

@@ -24,9 +24,7 @@ class Hints:
     points_in: str | None = None
     columns: tuple[str, ...] | None = None
     ranks: bool | None = None
-    generator: bool | None = (
-        None  # the file is a generator matrix, so its columns are the points if they can be
-    )
+    generator: bool | None = None  # a generator matrix, so its columns are the points if they can be
 
     @classmethod
     def of(cls, space: Space, points_in: str | None = None) -> "Hints":

@@ -25,19 +25,12 @@ def conflicts_among(
     lines: Lines, orbits: Orbits, chosen: np.ndarray, most: int, stop: np.ndarray
 ) -> Conflicts | None:
     """Return None if there are more than `most` pairs."""
-    lengths, firsts, points = (
-        orbits.lengths[chosen],
-        orbits.members[orbits.starts[chosen]],
-        orbits.points(chosen),
-    )
+    lengths, points = orbits.lengths[chosen], orbits.points(chosen)
     owners = np.repeat(np.arange(len(chosen), dtype=np.int32), lengths)
     order = np.argsort(points)  # in order, they walk through the table of lines
     conflicts = Conflicts(np.zeros(len(chosen) + 1, np.int64), np.empty((most, 2), np.uint32), lengths)
-    return (
-        conflicts
-        if _list(lines, points[order].searchsorted(firsts), points[order], owners[order], conflicts, stop)
-        else None
-    )
+    firsts = points[order].searchsorted(orbits.members[orbits.starts[chosen]])
+    return conflicts if _list(lines, firsts, points[order], owners[order], conflicts, stop) else None
 
 
 @kernel

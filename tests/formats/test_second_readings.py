@@ -70,6 +70,7 @@ def test_what_is_decided_is_reported(read, caplog, text, options, rows, note):
         (joined(numbered(ROWS, 0)[::-1]), {}, "--columns 2-4"),
         ("k,x,y\n" + joined(ROWS, ","), {}, "--columns 2-3"),
         ("x,y,z\n1,\n0,1,2", {"columns": "x,y"}, "Line 2"),
+        ("x,y\n1,\n3,", {}, "no values in column 2"),
         (joined(ROWS), {"columns": "x"}, "no header"),
         (joined(ROWS), {"columns": "2-4"}, "from 1 to 3"),
         (joined(ROWS), {"columns": "1,1"}, "twice"),

@@ -42,9 +42,8 @@ def below_column_numbers(rows: Rows) -> tuple[Rows, bool]:
     ):
         return rows, False
     top = cells.split(rows.texts[0])
-    skipped = 1 + (
-        len(rows.texts) > 2 and bool(re.fullmatch(r"[^\W\d]\w++[\s,]*+", rows.texts[1]))
-    )  # the index's name
+    index_named = len(rows.texts) > 2 and bool(re.fullmatch(r"[^\W\d]\w++[\s,]*+", rows.texts[1]))
+    skipped = 1 + index_named
     below = cells.split(rows.texts[skipped])
     counting = _counts(rows[skipped : skipped + _GLANCE], max(0, corner - 1), None)
     if corner:  # else it is a point whose first cell is empty
@@ -85,7 +84,8 @@ def read_header(rows: Rows, page: Page, *, indexed: bool) -> Header:
         kept = [k for k in range(indent, width) if k not in labels]
         header.grid = header.grid._replace(kept=kept)
         header.notes.append(f"Dropped {columns.called(labels, header.names)}, as the labels of the rows.")
-    if width - indent > 1:  # else the names may be those of the digits of a string
+    padded = cells.separator_of(rows.texts[0]) == "," and len(first[-1]) != len(names)  # as in "3,"
+    if width - indent > 1 or padded:  # else the names may be those of the digits of a string
         _account_for_names(header, page, rows)
     stems = {re.sub(r"_?\d+$", "", name).lower() for name in names}
     header.settled = bool(labels) or (len(names) == width and (stems == {"x"} or _is_alphabet(names)))

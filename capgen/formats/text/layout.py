@@ -26,14 +26,12 @@ _DATA_BEFORE = [
     _BARE_ROW,
     re.compile(r"[\[{][^\[\](){}A-Za-z]*?[0-9.][^\[\](){}]*+\Z"),  # a loose entry in the list
     re.compile(r"[0-9]\s*\*\s*\[[\s\[]*\Z"),  # a factor
-    re.compile(
-        r"""(?:^|[=\[({])[ \t"]*+[\[({][^\n]*[\])}][\s,;"]*+(?:[\w.]++[(!])?\Z""", re.MULTILINE
-    ),  # a broken row
+    # a broken row
+    re.compile(r"""(?:^|[=\[({])[ \t"]*+[\[({][^\n]*[\])}][\s,;"]*+(?:[\w.]++[(!])?\Z""", re.MULTILINE),
 ]
 _DATA_AFTER = [
-    re.compile(
-        r"""\A[ \t,;"']*+(?![.]?\s*+[^\W\d]{2,}+[ ,]++\w)[^\s\])}]+"""
-    ),  # more on the last row's line, but prose
+    # more on the last row's line, but prose
+    re.compile(r"""\A[ \t,;"']*+(?![.]?\s*+[^\W\d]{2,}+[ ,]++\w)[^\s\])}]+"""),
     re.compile(r"\A[^\n]{0,40}?\.\.\."),  # points that are left out
     re.compile(r"\A[\s,\])]*+[*+^-][^\n]*"),  # a factor
     re.compile(r"""(?<=\n)[ \t"]*+(?:[\[({]|\.\.|[\w.]++\(\[)[^\n]*"""),  # a broken row

@@ -67,9 +67,7 @@ def _probes(space: Space, drawn: np.ndarray, random: np.random.Generator) -> tup
 
 def _find_any(points: PointSet, probes: np.ndarray, runner: Runner) -> int | None:
     """Return the index of a probe that is in the set. A filter on hashes spares most comparisons."""
-    factors = np.random.default_rng(0).integers(2**32, size=points.space.width, dtype=np.uint32) | np.uint32(
-        1
-    )
+    factors = np.random.default_rng(0).integers(2**32, size=points.space.width, dtype=np.uint32) | 1
 
     def slots(columns: np.ndarray) -> np.ndarray:
         digest = np.zeros(columns.shape[1], np.uint32)

@@ -8,6 +8,7 @@ from capgen.formats.text.page import Page, bracketed
 
 STAGE, NAME = Stage.FILE, "HTML"
 _UNSEEN = ("script", "style")
+_OPEN_TAG = r"""<(?!(?:[^<>"']|"[^<>"]*+"|'[^<>']*+')*+>)"""
 
 
 def recognises(page: Page) -> bool:
@@ -17,9 +18,7 @@ def recognises(page: Page) -> bool:
 def unwrap(page: Page) -> None:
     page.limit_markup("<")
     page.set_aside(r"<!--(?s:.*?)(?:-->|\Z)", COMMENT)
-    page.replace(
-        r"""<(?!(?:[^<>"']|"[^<>"]*+"|'[^<>']*+')*+>)""", "&lt;"
-    )  # open tags make the parser very slow
+    page.replace(_OPEN_TAG, "&lt;")  # these make the parser very slow
     parser = _Text()
     parser.feed(page.text)
     parser.close()
