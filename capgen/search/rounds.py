@@ -5,7 +5,7 @@ import os
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator
-from contextlib import closing
+from contextlib import ExitStack, closing
 from typing import Any
 
 import numpy as np
@@ -54,7 +54,7 @@ class Rounds(ABC):
         checkpoint: str | os.PathLike[str] | None,
         on_first: Callable[[], None] = lambda: None,
     ) -> None:
-        """The clock starts with the first find, so compiling takes nothing from the time."""
+        """The clock and the bar start with the first find, so compiling counts in neither."""
         limit = self.default_seconds if tasks is None else math.inf
         limit = limit if seconds is None else positive("seconds", seconds)
         tasks = None if tasks is None else integer("tasks", tasks, 1)
@@ -63,12 +63,12 @@ class Rounds(ABC):
         with (
             self._runner.resuming(checkpoint, self._job()) as runner,
             closing(self._results(runner, lambda: time.monotonic() > began + limit)) as results,
-            progress.bar("Searching", 1000) as advance,
+            ExitStack() as bars,
         ):
             for finds in results:
                 self._note(finds)
                 if self.tasks == 1:
-                    began = time.monotonic()
+                    began, advance = time.monotonic(), bars.enter_context(progress.bar("Searching", 1000))
                     on_first()
                 if self.tasks == tasks or self.reaches(target) or self.reaches(self.optimum):
                     break

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import capgen
+from capcheck.runtime import progress
 from capgen import AG, PG, CapError, search_cap
 from capgen.search import caps
 from conftest import ROOT
@@ -46,6 +47,14 @@ def test_smallest_complete_caps(space, size):
     cap = search_cap(space, smallest=True, target=size, tasks=300)
     code = capgen.LinearCode(cap)
     assert (cap.size, code.covering_radius_is_2) == (size, True) and code.distance >= 4
+
+
+def test_the_time_to_go_leaves_out_the_first_task_which_compiles(monkeypatch):
+    events, note = [], caps.Rounds._note
+    monkeypatch.setattr(caps.Rounds, "_note", lambda *given: events.append("task") or note(*given))
+    monkeypatch.setattr(progress, "bar", lambda *given: events.append(given[0]) or progress.no_bar(*given))
+    search_cap(PG(4, 5), tasks=2)
+    assert events[:3] == ["task", "Searching", "task"]
 
 
 def test_a_seed_and_tasks_repeat_a_run(cli):
