@@ -2,7 +2,7 @@
 
 To record a release, run this file with the Python in which that release is installed:
 
-    python tests/compatibility/release.py tests/data/release_1.0
+    python tests/compatibility/release.py tests/data/release_X.Y
 """
 
 import contextlib
@@ -49,6 +49,17 @@ digits verify no.json
 digits search -q 13
 digits search -q 5 --heuristic --seconds 0.01
 digits table
+search -n 3 -q 3 --projective -o g.h5
+search -n 3 -q 3 --projective --smallest --target 8 -o h.h5
+symmetry g.h5 -o group.json
+validate g.h5 --group group.json --method symmetry
+equivalent g.h5 g.h5
+equivalent g.h5 h.h5
+plot g.h5 -o g.svg
+code g.h5 --generator
+build digits -n 3 -q 5 --union -o j.h5
+digits search -q 3 -k 2 --heuristic --target 4 -o digits.txt
+digits check -q 3 --digits digits.txt
 """
 # Of the other keys, which hold wording, choices and measurements, only the presence is promised.
 EXACT_KEYS = {
@@ -73,6 +84,7 @@ EXACT_KEYS |= {
     "a4",
 }
 EXACT_KEYS |= {"admissible", "valid", "first_failure_n", "max_size", "exhaustive"}
+EXACT_KEYS |= {"order", "orbits", "equivalent"}
 PROTOCOLS = ("__len__", "__iter__", "__getitem__", "__contains__", "__bool__", "__array__")
 
 SPACES = {
