@@ -209,7 +209,7 @@ def test_a_missing_library_names_the_extra(read, monkeypatch):
     for module in ("scipy", "openpyxl"):
         monkeypatch.setitem(sys.modules, module, None)
     for content, kind in zip(contents, ("MATLAB", "Excel"), strict=True):
-        with pytest.raises(CapError, match=rf"{kind}.*capgen\[formats\]"):
+        with pytest.raises(CapError, match=rf"{kind}.*pip install '\.\[formats\]'"):
             read(content, space=AG(3, 3))
 
 
