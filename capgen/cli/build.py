@@ -155,7 +155,9 @@ def _standing(cap: "Cap", *, proved: bool) -> tuple[dict[str, Any], list[str]]:
         formula, log10 = formula_and_estimate(cap.recipe)
         data |= {"formula": formula, "estimate": 10**log10 if log10 < 300 else None, "estimate_log10": log10}
         estimate = amount(round(10**log10)) if log10 < 15 else f"{10 ** (log10 % 1):.2f}·10^{int(log10)}"
-        lines.append(f"The counting formula gives {amount(formula)}, and the asymptotic estimate {estimate}.")
+        # Stirling's formula is far off where a fixed digit does not occur.
+        beside = f", and the asymptotic estimate {estimate}" if all(cap.recipe["frequencies"]) else ""
+        lines.append(f"The counting formula gives {amount(formula)}{beside}.")
         if (further := cap.recipe.get("further_classes")) is not None:
             data["further_classes"] = further
             lines.append(

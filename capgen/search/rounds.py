@@ -73,7 +73,7 @@ class Rounds(ABC):
                 if self.tasks == tasks or self.reaches(target) or self.reaches(self.optimum):
                     break
                 spent = time.monotonic() - began
-                while shown < 1000 * min(1, max(spent / limit, self.tasks / (tasks or math.inf))):
+                while shown + 1 <= 1000 * min(1, max(spent / limit, self.tasks / (tasks or math.inf))):
                     advance(1)
                     shown += 1
                 if said != self.size and spent > spoke + 1:

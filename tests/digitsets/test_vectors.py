@@ -71,6 +71,11 @@ def test_thousands_of_digits_are_built(cli):
     assert len(capgen.load("cap.h5").recipe["digits"]) == vector_counts(89)[3]
 
 
+def test_no_estimate_is_shown_for_words_with_fewer_places_than_digits(cli):
+    shown = [cli("build", "vector-digits", "-n", n, "-q", 11, "--dry-run").out for n in (62, 64)]
+    assert ["asymptotic estimate" in out for out in shown] == [False, True]
+
+
 def test_a_missing_length_names_those_that_there_are():
     with pytest.raises(CapError, match="vectors of length 2 and 3"):
         check_digits(5, k=9)

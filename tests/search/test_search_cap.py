@@ -4,6 +4,7 @@ import json
 import shutil
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -51,10 +52,16 @@ def test_smallest_complete_caps(space, size):
 
 def test_the_time_to_go_leaves_out_the_first_task_which_compiles(monkeypatch):
     events, note = [], caps.Rounds._note
+
+    @contextmanager
+    def bar(label, total):
+        events.append(label)
+        yield events.append
+
     monkeypatch.setattr(caps.Rounds, "_note", lambda *given: events.append("task") or note(*given))
-    monkeypatch.setattr(progress, "bar", lambda *given: events.append(given[0]) or progress.no_bar(*given))
-    search_cap(PG(4, 5), tasks=2)
-    assert events[:3] == ["task", "Searching", "task"]
+    monkeypatch.setattr(progress, "bar", bar)
+    search_cap(PG(4, 5), tasks=2000, target=66)
+    assert events[:3] == ["task", "Searching", "task"]  # and half a step is no step
 
 
 def test_a_seed_and_tasks_repeat_a_run(cli):
