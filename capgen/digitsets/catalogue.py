@@ -38,7 +38,7 @@ _SETS = {
 }
 
 # `capgen digits search` shows that no admissible set is larger for these primes.
-PROVED_MAXIMAL = frozenset(p for p in _SETS if p <= 53 or p == 61)
+PROVED_MAXIMAL = frozenset(p for p in _SETS if p <= 61)
 
 PRIMES = tuple(p for p in _SETS if p > 2)
 

@@ -15,8 +15,8 @@ from capgen.digitsets import exhaustive, local
 from capgen.digitsets.admissibility import is_admissible
 from capgen.digitsets.progressions import progressions, representatives
 
-# Measured on one core; for 59, from a random sample of the tasks.
-_EXHAUSTIVE_SECONDS = {47: 80, 53: 190, 59: 6000, 61: 30}
+# Measured, for one core.
+_EXHAUSTIVE_SECONDS = {47: 80, 53: 190, 59: 8700, 61: 30}
 
 
 @dataclass(frozen=True, kw_only=True)
