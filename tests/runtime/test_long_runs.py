@@ -133,14 +133,12 @@ def test_on_a_cluster(cli, faulty, tmp_path):
     distributed = pytest.importorskip("distributed")
     with cluster(tmp_path, 2) as (address, scheduler, workers):
         remote = ("--scheduler", address)
-        assert (
-            cli("digits", "search", "-q", 31, *remote, "--json").json
-            == cli("digits", "search", "-q", 31, "--json").json
-        )
-        vectors = ("digits", "search", "-q", 5, "-k", 2, "--heuristic", "--tasks", 3, "--json")
-        assert cli(*vectors, *remote).json == cli(*vectors).json
-        search = ("search", "-n", 4, "-q", 5, "--tasks", 5, "-o", "found.txt", "--force", "--json")
-        assert cli(*search, *remote).json == cli(*search).json
+        for search in (
+            ("digits", "search", "-q", 31, "--json"),
+            ("digits", "search", "-q", 5, "-k", 2, "--heuristic", "--tasks", 3, "--json"),
+            ("search", "-n", 4, "-q", 5, "--tasks", 5, "-o", "found.txt", "--force", "--json"),
+        ):  # here first, or each worker would compile the kernels for itself
+            assert cli(*search).json == cli(*search, *remote).json
         local = cli("validate", faulty[0], "--method", "pairs", "--json")
         assert cli("validate", faulty[0], "--method", "pairs", "--json", *remote).json == local.json
         with distributed.Client(address, set_as_default=False) as client:
