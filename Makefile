@@ -10,8 +10,9 @@ demo: $(VENV)/.installed
 	"$(BIN)/capgen" build digits -n 9 -q 23 -o build/digits.h5 --force
 	"$(BIN)/capgen" build edel -n 6 -q 11 --projective -o build/edel.h5 --force
 
+# With worksteal the workers start far apart, and seldom compile the same kernel at once.
 test: $(VENV)/.installed-dev
-	"$(BIN)/python" -m pytest -n auto
+	"$(BIN)/python" -m pytest -n auto --dist worksteal
 
 test-peers: $(VENV)/.installed-dev $(PEERS)/.installed
 	CAPGEN_SAGE_PYTHON="$(abspath $(PEERS))/bin/python" "$(BIN)/python" -m pytest tests/peers --no-skips
