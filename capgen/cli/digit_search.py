@@ -54,14 +54,15 @@ def search(
     """
     import capgen
     from capcheck.runtime.cluster import connect
-    from capgen.formats.export import format_of
 
     if seconds is not None and not heuristic:
         raise CapError("--seconds limits the local search only. Add --heuristic, or leave it out.")
     if seconds is not None and tasks is not None:
         raise CapError("--seconds and --tasks each say when to stop. Give one of them.")
-    kind = format_of(out, default="text") if out else None
     if out:
+        from capgen.formats.export import format_of  # brings galois and h5py, which take 0.2 s
+
+        kind = format_of(out, default="text")
         options.check_output(out, checkpoint, force=force)
     given = None if start is None else _start(start, q, k)
     with connect(scheduler) as client:
